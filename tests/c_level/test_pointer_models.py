@@ -248,14 +248,15 @@ def test_ctrl_c_does_not_wait_for_a_slow_models_batch(library, first_slow_call, 
     assert caught.value.result.nfev == calls[0] <= seen[0] + most_calls_after
 
 
-@pytest.mark.parametrize(("n", "n_ineq", "n_eq"), [(1, 0, 1), (3, 1, 1), (4, 2, 0), (5, 2, 3), (300, 1, 0)])
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 5, 300])
+@pytest.mark.parametrize(("n_ineq", "n_eq"), [(0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (300, 0)])
 def test_outputs_land_at_their_own_point_for_any_sizes(library, n, n_ineq, n_eq):
     problem = tc.Problem(
         library.multiples, [(0, 1)] * n, n_ineq, n_eq, data=np.array([n, n_ineq, n_eq], float)
     )
     x = np.random.default_rng(1).integers(-1, 9, (9000, n)).astype(float)
     expected = np.outer(x @ np.arange(1, n + 1), np.arange(1, 2 + n_ineq + n_eq))
-    expected[x[:, 0] < 0] = np.nan
+    expected[np.isin(x[:, 0], (-1, 8))] = np.nan
     np.testing.assert_array_equal(np.column_stack(problem.evaluate(x)), expected)
 
 

@@ -43,6 +43,7 @@ int turns_slow(const double *x, double *f, double *g, double *h, void *data) {
 /* data holds n, n_ineq and n_eq. The outputs are 1, 2, 3... times a weighted sum of x. */
 int multiples(const double *x, double *f, double *g, double *h, void *data) {
     const double *sizes = data;
+    if (x[0] == 8) return 0; /* with nothing written */
     *f = 0.0;
     for (int j = 0; j < sizes[0]; j++) *f += (j + 1) * x[j];
     for (int k = 0; k < sizes[1]; k++) g[k] = (2 + k) * *f;
