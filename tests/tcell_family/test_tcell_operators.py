@@ -56,6 +56,13 @@ def test_it_changes_just_one_of_them_when_no_violation_exceeds_the_mean(method):
     assert stats.chisquare(counts[[0, 2, 5]]).pvalue > 0.01
 
 
+def test_a_cell_whose_violations_come_to_differ_changes_all_of_them_again():
+    script = Script("tcell", 6, 2, involved=[[0, 2, 5], [1]], flip_rate=1, **ONE_LONG_STAGE)
+    script.step([0, 4, 4])
+    changed = flips(script, [0, 3, 1], 5).any(axis=-1)
+    assert (changed == np.isin(np.arange(6), [0, 2, 5])).all()
+
+
 def test_a_feasible_cell_has_one_mutant_for_its_slackest_constraint_and_one_for_all():
     flipped = flips(Script("tcell", 5, 2, involved=[[0], [1, 3]], **ONE_LONG_STAGE), [0, -1, -7], 5)
     assert variables_changed(flipped[:, 0]) == {1, 3}

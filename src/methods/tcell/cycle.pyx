@@ -58,7 +58,7 @@ cdef class Cycle(Method):
         if self._stage == VIRGIN:
             self._draw_virgin_cells()
         elif self._stage == INFEASIBLE_EFFECTORS:
-            self.infeasible.draw_lone_targets(&self.rng)
+            self.infeasible.draw_lone_targets(&self.wide_rng)
             self.mutate(self.infeasible)
         elif self._stage == FEASIBLE_EFFECTORS:
             self.mutate(self.feasible)
@@ -114,7 +114,7 @@ cdef class Cycle(Method):
         cdef Brood brood
         brood.genes, brood.n, brood.count = self.genome.genes, self.genome.n, parents.cells.points.size
         brood.parents, brood.parent_stride = parents.levels, parents.stride
-        brood.targets = parents.targets if targeted else NULL
+        brood.tickets, brood.draws = parents.tickets if targeted else NULL, parents.draws
         brood.levels, brood.x, brood.stride = self.levels + first, self.batch.x + first, self.batch.stride
         return brood
 

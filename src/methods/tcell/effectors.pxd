@@ -6,8 +6,8 @@ from tcell_ext._core.arena cimport Arena
 from tcell_ext._core.batch cimport Batch
 from tcell_ext._core.cells cimport Cells
 from tcell_ext._core.ordering cimport FEASIBLE, INFEASIBLE
-from tcell_ext._core.rng cimport Rng
 from tcell_ext._core.structure cimport Structure
+from tcell_ext._methods.tcell.kernels cimport WideRng
 
 
 @cython.final
@@ -19,13 +19,14 @@ cdef class Effectors:
     cdef double tolerance           # of the equalities, under which the cells were judged
     cdef Py_ssize_t stride
     cdef uint64_t* levels           # gene j of cell i at j * stride + i
-    cdef uint64_t* targets          # likewise: all ones where the next mutation may act
+    cdef uint64_t* tickets          # likewise: the next mutation may act where one equals the cell's draw
+    cdef uint64_t* draws            # by cell
     # A bar is a bound on f, in the feasible half, or on the violation: a mutant beyond it is no better.
     cdef double* bars               # by cell
     cdef double* entry_bars         # the worst cell's bar, or infinity while there is room, repeated
     cdef Py_ssize_t _worst          # valid when full
     cdef Py_ssize_t* _constraint    # by cell: the one whose variables are its targets
-    cdef Py_ssize_t* _lone_target   # by cell: its one target if that is drawn afresh each time, else -1
+    cdef uint64_t* _choices         # by cell: how many its one target is drawn from; 0 if it takes them all
     cdef Py_ssize_t _lone_cells
     cdef Structure _structure
     cdef Arena _arena
@@ -37,7 +38,7 @@ cdef class Effectors:
     ) noexcept nogil
     # Take a free slot, or the worst cell's if the newcomer is better.
     cdef void offer(self, const Batch* source, const uint64_t* levels, Py_ssize_t i) noexcept nogil
-    cdef void draw_lone_targets(self, Rng* rng) noexcept nogil
+    cdef void draw_lone_targets(self, WideRng* rng) noexcept nogil
     cdef void _aim(self, Py_ssize_t slot) noexcept nogil
     cdef void _find_worst(self) noexcept nogil
 

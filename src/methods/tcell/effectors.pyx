@@ -6,8 +6,7 @@ from libc.math cimport fabs
 from tcell_ext._core.batch cimport copy_outputs, score_at
 from tcell_ext._core.cells cimport worst_point
 from tcell_ext._core.ordering cimport is_better
-from tcell_ext._core.rng cimport below
-from tcell_ext._methods.tcell.kernels cimport padded
+from tcell_ext._methods.tcell.kernels cimport NO_TICKET, STREAMS, draw_tickets, padded
 
 cdef enum:
     NO_CONSTRAINT = -1    # every variable is a target
@@ -23,13 +22,14 @@ cdef class Effectors:
         self.stride = padded(capacity)
         self._arena = Arena()
         self.levels = <uint64_t*>self._arena.matrix(structure.n, self.stride)
-        self.targets = <uint64_t*>self._arena.matrix(structure.n, self.stride)
+        self.tickets = <uint64_t*>self._arena.matrix(structure.n, self.stride)
+        self.draws = <uint64_t*>self._arena.doubles(capacity + STREAMS)
         self.bars = self._arena.doubles(self.stride)
         self.entry_bars = self._arena.doubles(SCREEN_WIDTH)
         self._constraint = self._arena.indices(capacity)
-        self._lone_target = self._arena.indices(capacity)
+        self._choices = <uint64_t*>self._arena.doubles(capacity + STREAMS)
         for i in range(capacity):
-            self._constraint[i], self._lone_target[i] = NOT_AIMED, -1
+            self._constraint[i] = NOT_AIMED
         self.clear()
 
     cdef void clear(self) noexcept nogil:
@@ -82,40 +82,21 @@ cdef class Effectors:
             least = amount if amount < least else least
         # The largest violation fails to exceed the mean only when all are equal, as with one constraint.
         cdef bint lone = self.cells.points.tier[slot] == INFEASIBLE and least == record
-        if lone == (self._lone_target[slot] >= 0) and chosen == self._constraint[slot]:
+        cdef bint was_lone = self._choices[slot] > 0
+        if lone == was_lone and chosen == self._constraint[slot]:
             return
 
-        cdef uint64_t* column = self.targets + slot
-        cdef const Py_ssize_t* involved = self._structure.involved[1 + chosen] if chosen >= 0 else NULL
-        cdef uint64_t background = ~(<uint64_t>0) if involved == NULL and not lone else 0
-        step = self.stride
+        cdef uint64_t* column = self.tickets + slot
+        cdef Py_ssize_t count = self._structure.n_involved[1 + chosen] if chosen >= 0 else 0
+        cdef const Py_ssize_t* involved = self._structure.involved[1 + chosen] if count else NULL
+        count = count or self._structure.n
         for k in range(self._structure.n):
-            column[k * step] = background
-        if involved != NULL and not lone:
-            for k in range(self._structure.n_involved[1 + chosen]):
-                column[involved[k] * step] = ~(<uint64_t>0)
-        self._lone_cells += lone - (self._lone_target[slot] >= 0)
-        self._constraint[slot], self._lone_target[slot] = chosen, 0 if lone else -1
+            column[k * self.stride] = NO_TICKET
+        for k in range(count):
+            column[(involved[k] if involved else k) * self.stride] = k if lone else 0
+        self._lone_cells += lone - was_lone
+        self._constraint[slot], self._choices[slot], self.draws[slot] = chosen, count if lone else 0, 0
 
-    cdef void draw_lone_targets(self, Rng* rng) noexcept nogil:
-        if self._lone_cells == 0:
-            return
-        # Local copies stay in registers, where fields would be read again after every store.
-        cdef Py_ssize_t i, j, count = 0, current = NOT_AIMED, n = self._structure.n, stride = self.stride
-        cdef const Py_ssize_t* constraint = self._constraint
-        cdef const Py_ssize_t* involved = NULL
-        cdef Py_ssize_t* lone_target = self._lone_target
-        cdef uint64_t* targets = self.targets
-        cdef Rng local = rng[0]
-        for i in range(self.cells.points.size):
-            if lone_target[i] < 0:
-                continue
-            if constraint[i] != current:
-                current = constraint[i]
-                count = self._structure.n_involved[1 + current]
-                involved = self._structure.involved[1 + current]
-            j = involved[below(&local, count)] if count else below(&local, n)
-            targets[lone_target[i] * stride + i] = 0
-            targets[j * stride + i] = ~(<uint64_t>0)
-            lone_target[i] = j
-        rng[0] = local
+    cdef void draw_lone_targets(self, WideRng* rng) noexcept nogil:
+        if self._lone_cells:
+            draw_tickets(self._choices, self.cells.points.size, rng, self.draws)

@@ -39,6 +39,27 @@ TC_INLINE void tc_fill_random(tc_wide_rng *TC_RESTRICT wide, uint64_t *TC_RESTRI
     }
 }
 
+/* ---- The genes that a mutation may change. ---- */
+
+/* Gene j of cell i is a target while its ticket, at j * stride + i, equals the cell's draw. */
+#define TC_NO_TICKET 0xffffffffu
+
+/* All ones or zero. Without a comparison, which baseline x86-64 lacks for vectors of whole words. */
+TC_INLINE uint64_t tc_if_drawn(uint64_t ticket, uint64_t draw) { return 0 - (((ticket ^ draw) - 1) >> 63); }
+
+/* Each draw is below its number of choices, or 0. Both arrays have room for TC_STREAMS more. */
+TC_INLINE void tc_draw_tickets_body(const uint64_t *TC_RESTRICT choices, ptrdiff_t count, tc_wide_rng *rng,
+                                    uint64_t *TC_RESTRICT draws) {
+    for (ptrdiff_t i = 0; i < count; i += TC_STREAMS) {
+        uint64_t words[TC_STREAMS];
+        tc_fill_random(rng, words, TC_STREAMS);
+        TC_UNROLL_AT_MOST(1)
+        for (int k = 0; k < TC_STREAMS; k++) draws[i + k] = (words[k] >> 32) * (choices[i + k] & 0xffffffffu) >> 32;
+    }
+}
+TC_KERNEL(tc_draw_tickets, (const uint64_t *choices, ptrdiff_t count, tc_wide_rng *rng, uint64_t *draws),
+          (choices, count, rng, draws))
+
 /* ---- Flips at one fixed rate. ----
 
    A fresh mask costs about eight draws, more than a cheap model does. So a gene's mask is the XOR of two words
@@ -59,11 +80,11 @@ TC_INLINE void tc_renew_mask(tc_mask_stock *stock, tc_rng *rng) {
     stock->next = stock->next + 1 < 2 * stock->size ? stock->next + 1 : 0;
 }
 
-/* The parents, and where their mutants go. `targets` is all ones for a gene that may change, else zero. */
+/* The parents, and where their mutants go. Without `tickets`, every gene is a target. */
 typedef struct {
     const tc_gene *genes;
     ptrdiff_t n, count;
-    const uint64_t *parents, *targets;
+    const uint64_t *parents, *tickets, *draws;
     ptrdiff_t parent_stride;
     uint64_t *levels;
     double *x;
@@ -82,7 +103,8 @@ TC_INLINE void tc_flip_rows(const tc_brood brood, const int targeted, const tc_m
         TC_INDEPENDENT
         for (ptrdiff_t i = 0; i < lanes; i++) {
             const uint64_t change = (first[i] ^ second[i]) >> unused_bits;
-            const uint64_t level = brood.parents[from + i] ^ (targeted ? change & brood.targets[from + i] : change);
+            const uint64_t target = targeted ? tc_if_drawn(brood.tickets[from + i], brood.draws[i]) : ~(uint64_t)0;
+            const uint64_t level = brood.parents[from + i] ^ (change & target);
             brood.levels[to + i] = level;
             brood.x[to + i] = tc_value_at_level(gene, level);
         }
@@ -91,7 +113,7 @@ TC_INLINE void tc_flip_rows(const tc_brood brood, const int targeted, const tc_m
 
 TC_INLINE void tc_flip_from_stock_body(const tc_brood *brood, tc_mask_stock *stock, tc_rng *shared_rng) {
     tc_rng rng = *shared_rng;
-    if (brood->targets) tc_flip_rows(*brood, 1, *stock, &rng);
+    if (brood->tickets) tc_flip_rows(*brood, 1, *stock, &rng);
     else tc_flip_rows(*brood, 0, *stock, &rng);
     *shared_rng = rng;
     for (stock->uses += brood->n * brood->count; stock->uses > 0; stock->uses -= TC_USES_PER_RENEWAL)
@@ -123,8 +145,8 @@ TC_INLINE void tc_flip_at_own_rates_body(const tc_brood *shared_brood, double lo
         const tc_gene gene = brood.genes[j];
         const ptrdiff_t from = j * brood.parent_stride, to = j * brood.stride;
         const int unused_bits = 64 - (gene.bits ? gene.bits : 1);
-        const uint64_t untargeted = brood.targets ? 0 : ~(uint64_t)0;
-        const uint64_t *targets = brood.targets ? brood.targets : brood.parents;
+        const uint64_t untargeted = brood.tickets ? 0 : ~(uint64_t)0;
+        const uint64_t *tickets = brood.tickets ? brood.tickets : brood.parents;
         tc_fill_random(rng, drawn, TC_RATE_DIGITS * lanes);
         TC_INDEPENDENT
         for (ptrdiff_t i = 0; i < lanes; i++) {
@@ -132,7 +154,8 @@ TC_INLINE void tc_flip_at_own_rates_body(const tc_brood *shared_brood, double lo
             uint64_t mask = 0;
             TC_UNROLL
             for (int k = 0; k < TC_RATE_DIGITS; k++) mask ^= (mask ^ digits[k * lanes + i]) & drawn[k * lanes + i];
-            const uint64_t change = tc_from_gray(mask) >> unused_bits & (targets[from + i] | untargeted);
+            const uint64_t target = tc_if_drawn(tickets[from + i], brood.draws[i]) | untargeted;
+            const uint64_t change = tc_from_gray(mask) >> unused_bits & target;
             const uint64_t level = brood.parents[from + i] ^ change;
             brood.levels[to + i] = level;
             brood.x[to + i] = tc_value_at_level(gene, level);

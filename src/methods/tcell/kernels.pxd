@@ -10,6 +10,8 @@ cdef extern from "methods/tcell/kernels.h" nogil:
         RATE_DIGITS "TC_RATE_DIGITS"
         MAX_LOG2_REACH "TC_MAX_LOG2_REACH"
 
+    const uint64_t NO_TICKET "TC_NO_TICKET"
+
     ctypedef struct WideRng "tc_wide_rng":
         pass
 
@@ -22,7 +24,8 @@ cdef extern from "methods/tcell/kernels.h" nogil:
         const Gene* genes
         Py_ssize_t n, count
         const uint64_t* parents
-        const uint64_t* targets
+        const uint64_t* tickets
+        const uint64_t* draws
         Py_ssize_t parent_stride
         uint64_t* levels
         double* x
@@ -30,6 +33,9 @@ cdef extern from "methods/tcell/kernels.h" nogil:
 
     Py_ssize_t padded "TC_PADDED"(Py_ssize_t count) noexcept
     void seed_wide_rng "tc_seed_wide_rng"(WideRng* rng, uint64_t seed, uint64_t first_stream) noexcept
+    void draw_tickets "tc_draw_tickets"(
+        const uint64_t* choices, Py_ssize_t count, WideRng* rng, uint64_t* draws
+    ) noexcept
     void renew_mask "tc_renew_mask"(MaskStock* stock, Rng* rng) noexcept
     void flip_from_stock "tc_flip_from_stock"(const Brood* brood, MaskStock* stock, Rng* rng) noexcept
     void flip_at_own_rates "tc_flip_at_own_rates"(
