@@ -1,12 +1,14 @@
 """Times a C model, the cost of a run, two threads and the import. Needs a C compiler, ``cc``."""
 
 import ctypes
+import functools
 import statistics
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import tcell_ext as tc
@@ -51,7 +53,7 @@ def medians(repeats, *jobs):
 
 
 def solving(problem, max_evals):
-    return lambda: tc.minimize(problem, method="tcell", max_evals=max_evals, seed=1)
+    return functools.partial(tc.minimize, problem, method="tcell", max_evals=max_evals, seed=1)
 
 
 def on_threads(job, count):
@@ -65,10 +67,20 @@ def on_threads(job, count):
     return run
 
 
-def main():
+def beside_a_process(job, pool):
+    """Two runs that share nothing but the hardware."""
+
+    def run():
+        other = pool.submit(job)
+        job()
+        other.result()
+
+    return run
+
+
+def main(folder):
     g06 = tc.problems.get("g06")
-    with tempfile.TemporaryDirectory() as folder:
-        own, light = c_problems(folder, g06.bounds)
+    own, light = c_problems(folder, g06.bounds)
 
     built_in, *pointers = medians(25, *(solving(problem, 10**6) for problem in (g06, own, light)))
     print(f"1,000,000 evaluations of built-in g06: {1e3 * built_in:.1f} ms")
@@ -85,13 +97,19 @@ def main():
         (each,) = medians(2000, job)
         print(f"a run of one evaluation, {label}: {1e6 * each:.0f} us")
 
-    for label, problem in (("g06", g06), ("C model", own)):
-        one, two = medians(25, *(on_threads(solving(problem, 3 * 10**6), k) for k in (1, 2)))
-        print(f"two runs on two threads, {label}: {two / one:.2f} times the time of one")
+    with ProcessPoolExecutor(1) as pool:
+        for label, problem in (("g06", g06), ("C model", own)):
+            job = solving(problem, 3 * 10**6)
+            one, two, apart = medians(25, on_threads(job, 1), on_threads(job, 2), beside_a_process(job, pool))
+            print(
+                f"two runs on two threads, {label}: {two / one:.2f} times the time of one "
+                f"(in two processes: {apart / one:.2f})"
+            )
 
     imports = [float(subprocess.check_output([sys.executable, "-c", IMPORT])) for _ in range(9)]
     print(f"import, after NumPy's: {1e3 * statistics.median(imports):.1f} ms")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as temporary:
+        main(temporary)

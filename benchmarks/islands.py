@@ -1,6 +1,7 @@
 """How much faster aisga's demes run on threads than the same demes on one: `python benchmarks/islands.py`."""
 
 import argparse
+import math
 import statistics
 import time
 
@@ -31,18 +32,17 @@ def main() -> None:
     arguments = parser.parse_args()
     demes = arguments.demes
     print(f"| Problem | One thread, ms | {demes} threads, ms | Speed-up |\n|---|---:|---:|---:|")
-    speed_ups = []
-    for name in EVALUATIONS:
-        serial, threaded = [], []
-        for _ in range(arguments.repeats):
+    serial, threaded = dict.fromkeys(EVALUATIONS, math.inf), dict.fromkeys(EVALUATIONS, math.inf)
+    for _ in range(arguments.repeats):  # in turns, or one busy second could take all of a problem's repeats
+        for name in EVALUATIONS:
             (alone, expected), (together, result) = timed(name, demes, 1), timed(name, demes, demes)
             if result.to_dict() != expected.to_dict():
                 raise SystemExit(f"threads changed the result on {name}")
-            serial.append(alone)
-            threaded.append(together)
-        speed_ups.append(min(serial) / min(threaded))
-        print(f"| {name} | {1e3 * min(serial):.1f} | {1e3 * min(threaded):.1f} | {speed_ups[-1]:.2f} |")
-    print(f"| Geometric mean | | | {statistics.geometric_mean(speed_ups):.2f} |")
+            serial[name], threaded[name] = min(serial[name], alone), min(threaded[name], together)
+    speed_ups = {name: serial[name] / threaded[name] for name in EVALUATIONS}
+    for name, speed_up in speed_ups.items():
+        print(f"| {name} | {1e3 * serial[name]:.1f} | {1e3 * threaded[name]:.1f} | {speed_up:.2f} |")
+    print(f"| Geometric mean | | | {statistics.geometric_mean(speed_ups.values()):.2f} |")
 
 
 if __name__ == "__main__":

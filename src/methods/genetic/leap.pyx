@@ -15,7 +15,7 @@ from tcell_ext._core.ordering cimport Score, is_better
 from tcell_ext._core.solver cimport RUNNING, Solver
 from tcell_ext._core.structure cimport CHEAP
 from tcell_ext._methods.genetic.aisga cimport Aisga, Deme
-from tcell_ext._numerics.platform cimport clock
+from tcell_ext._numerics.platform cimport clock, coarse_clock
 
 cdef extern from *:
     ctypedef int SharedFlag "volatile int"
@@ -81,7 +81,7 @@ cdef class Runner:
     def run(self, int64_t generations):
         """Stops short at the solver's deadline."""
         self._best = self._solver.gate.ledger.best
-        self._signals_due = clock() + SIGNAL_SECONDS
+        self._signals_due = coarse_clock() + SIGNAL_SECONDS
         with nogil:
             for _ in range(generations):
                 if not self._generation():
@@ -120,12 +120,12 @@ cdef class Runner:
         return 1
 
     cdef int _may_go_on(self) except -1 nogil:
-        cdef double now = clock()
+        cdef double now = coarse_clock(), deadline = self._solver._deadline
         if now >= self._signals_due:
             self._signals_due = now + SIGNAL_SECONDS
             with gil:
                 PyErr_CheckSignals()
-        return not self._halted and now < self._solver._deadline
+        return not self._halted and (deadline == INFINITY or clock() < deadline)
 
     cdef int _note(self, const Batch* points, Py_ssize_t i) except -1 nogil:
         cdef Py_ssize_t n_outputs = 1 + self._model.structure.m
