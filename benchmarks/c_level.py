@@ -11,11 +11,13 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from two_cores import beside_a_process
+
 import tcell_ext as tc
 
-# g06 with its two constraints merged into one, so that the search takes nearly the same path.
+# g06 has its two constraints merged into one, so that the search takes nearly the same path.
 MODEL = """
-int model(const double *x, double *f, double *g, double *h, void *data) {
+int g06(const double *x, double *f, double *g, double *h, void *data) {
     const double a = x[0] - 10, b = x[1] - 20, height = (x[1] - 5) * (x[1] - 5);
     const double outside = 100 - (x[0] - 5) * (x[0] - 5) - height;
     const double inside = (x[0] - 6) * (x[0] - 6) + height - 82.81;
@@ -24,21 +26,32 @@ int model(const double *x, double *f, double *g, double *h, void *data) {
     return 0;
 }
 
-int light_model(const double *x, double *f, double *g, double *h, void *data) {
+int sphere(const double *x, double *f, double *g, double *h, void *data) {
     *f = x[0] * x[0] + x[1] * x[1];
     g[0] = 60 - x[0] - x[1];
+    return 0;
+}
+
+int rosenbrock(const double *x, double *f, double *g, double *h, void *data) {
+    const double a = 1 - x[0], b = x[1] - x[0] * x[0];
+    *f = a * a + 100 * b * b;
+    g[0] = x[0] * x[0] + x[1] * x[1] - 2;
     return 0;
 }
 """
 IMPORT = "import numpy, time; t = time.perf_counter(); import tcell_ext; print(time.perf_counter() - t)"
 
 
-def c_problems(folder, bounds):
+def c_problems(folder, g06_bounds):
     source, library = Path(folder, "model.c"), Path(folder, "model.so")
     source.write_text(MODEL)
     subprocess.run(["cc", "-O2", "-shared", "-fPIC", source, "-o", library], check=True)
     functions = ctypes.CDLL(str(library))
-    return [tc.Problem(functions[name], bounds, n_ineq=1) for name in ("model", "light_model")]
+    return {
+        "a sphere with a linear constraint": tc.Problem(functions.sphere, g06_bounds, n_ineq=1),
+        "Rosenbrock's function in a disc": tc.Problem(functions.rosenbrock, [(-5, 5)] * 2, n_ineq=1),
+        "g06": tc.Problem(functions.g06, g06_bounds, n_ineq=1),
+    }
 
 
 def medians(repeats, *jobs):
@@ -67,25 +80,21 @@ def on_threads(job, count):
     return run
 
 
-def beside_a_process(job, pool):
-    """Two runs that share nothing but the hardware."""
-
-    def run():
-        other = pool.submit(job)
-        job()
-        other.result()
-
-    return run
-
-
 def main(folder):
     g06 = tc.problems.get("g06")
-    own, light = c_problems(folder, g06.bounds)
+    models = c_problems(folder, g06.bounds)
+    own = models["g06"]
 
-    built_in, *pointers = medians(25, *(solving(problem, 10**6) for problem in (g06, own, light)))
-    print(f"1,000,000 evaluations of built-in g06: {1e3 * built_in:.1f} ms")
-    for label, seconds in zip(("g06 in C", "a light C model"), pointers, strict=True):
-        print(f"the same of {label}: {1e3 * seconds:.1f} ms, {seconds / built_in:.2f} times as long")
+    # A process for each, as a user has: a call that has had several targets is slower to predict.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        for label, problem in models.items():
+            built_in, seconds = pool.submit(
+                medians, 25, solving(g06, 10**6), solving(problem, 10**6)
+            ).result()
+            print(
+                f"1,000,000 evaluations in C of {label}: {1e3 * seconds:.1f} ms, "
+                f"{seconds / built_in:.2f} times the {1e3 * built_in:.1f} ms of built-in g06"
+            )
 
     for label, job in {
         "C model, adaptive": lambda: tc.minimize(own, max_evals=1, seed=1),

@@ -1,14 +1,14 @@
 """The demes of a compiled problem on threads, which breed and evaluate without the GIL."""
 
+import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
 from tcell_ext._core.solver import Ending, Solver
 from tcell_ext._islands.pace import next_stride
 from tcell_ext._methods.genetic.leap import Runner, can_leap, generations_ahead, settle
+from tcell_ext._methods.genetic.team import Member
 from tcell_ext._options import Stepper, T
 
 
@@ -17,16 +17,19 @@ class Threads:
     speaks = True
 
     def __init__(self, count: int, demes: int) -> None:
-        self._helpers = count - 1  # the calling thread works too, which saves waking it
-        self._pool = ThreadPoolExecutor(self._helpers, thread_name_prefix="tcell-deme")
-        self._demes = demes
+        self._count, self._demes = count, demes
+        self._helpers: list[Member] = []
+        self._threads: list[threading.Thread] = []
         self._stride = 1
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any, /) -> None:
-        self._pool.shutdown()
+        for helper in self._helpers:
+            helper.dismiss()
+        for thread in self._threads:
+            thread.join()
 
     def agree(self, seed: int) -> int:
         return seed
@@ -39,6 +42,11 @@ class Threads:
             return None
         self._solver = solver
         self._runners = [Runner(solver, index) for index in range(self._demes)]
+        self._leader, *self._helpers = (Member(self._runners[k :: self._count]) for k in range(self._count))
+        for helper in self._helpers:  # the calling thread is the leader
+            thread = threading.Thread(target=helper.serve, name="tcell-deme", daemon=True)
+            thread.start()
+            self._threads.append(thread)
         return self._step
 
     def _step(self, seconds: float, batches: int) -> bool:
@@ -52,26 +60,8 @@ class Threads:
         return self._solver.ending == Ending.RUNNING
 
     def _leap(self, generations: int) -> bool:
-        waiting = deque(self._runners)
         try:
-            futures = [self._pool.submit(_run_all, waiting, generations) for _ in range(self._helpers)]
-            _run_all(waiting, generations)
-            for future in futures:
-                future.result()
-        except BaseException:
-            for runner in self._runners:
-                runner.halt()
-            self._pool.shutdown()
-            raise
+            self._leader.lead(self._helpers, generations)
         finally:
             completed = settle(self._solver, [runner.take_report() for runner in self._runners], generations)
         return completed
-
-
-def _run_all(waiting: deque[Runner], generations: int) -> None:
-    while True:
-        try:
-            runner = waiting.popleft()
-        except IndexError:
-            return
-        runner.run(generations)

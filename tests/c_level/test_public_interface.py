@@ -1,3 +1,4 @@
+import itertools
 import math
 import pickle
 import re
@@ -219,6 +220,20 @@ def test_cython_models_solve_like_python_and_pickle(probe, kind):
 def test_a_cython_models_exception_arrives_unchanged(probe):
     with pytest.raises(ZeroDivisionError, match="from Cython"):
         tc.minimize(tc.Problem(probe.Raising(), BOX))
+
+
+@pytest.mark.parametrize("on_the_callers_thread", [True, False])
+def test_an_exception_on_one_demes_thread_stops_them_all(probe, on_the_callers_thread):
+    before, caller, calls = threading.enumerate(), threading.current_thread(), itertools.count()
+
+    def watch():
+        if (threading.current_thread() is caller) == on_the_callers_thread and next(calls) >= 500:
+            raise ZeroDivisionError("in a deme")
+
+    problem = tc.Problem(probe.Watched(watch), BOX)
+    with pytest.raises(ZeroDivisionError, match="in a deme"):
+        tc.minimize(problem, method="aisga", options={"demes": 3}, workers=3, seed=1)
+    assert set(threading.enumerate()) <= set(before)
 
 
 @pytest.mark.parametrize("base", [PointModel, BatchModel])

@@ -10,15 +10,11 @@ from tcell_ext._core.arena cimport Arena
 from tcell_ext._core.batch cimport Batch, allocate_batch, batch_view, copy_strided, score_at
 from tcell_ext._core.gate cimport Gate
 from tcell_ext._core.ledger cimport Ledger
-from tcell_ext._core.model cimport Model
 from tcell_ext._core.ordering cimport Score, is_better
 from tcell_ext._core.solver cimport RUNNING, Solver
 from tcell_ext._core.structure cimport CHEAP
-from tcell_ext._methods.genetic.aisga cimport Aisga, Deme
+from tcell_ext._methods.genetic.aisga cimport Aisga
 from tcell_ext._numerics.platform cimport clock, coarse_clock
-
-cdef extern from *:
-    ctypedef int SharedFlag "volatile int"
 
 cdef double SIGNAL_SECONDS = 0.05
 
@@ -45,21 +41,6 @@ def generations_ahead(Solver solver not None):
 
 @cython.final
 cdef class Runner:
-    """Takes one deme through generations, behind a gate of its own."""
-
-    cdef readonly Deme deme
-    cdef Solver _solver
-    cdef Model _model
-    cdef Gate _gate
-    cdef Batch _batch
-    cdef double* _work
-    cdef double* _log
-    cdef Py_ssize_t _width, _logged, _log_capacity
-    cdef Score _best
-    cdef SharedFlag _halted
-    cdef double _signals_due
-    cdef Arena _arena
-
     def __cinit__(self, Solver solver not None, Py_ssize_t index):
         cdef Aisga method = <Aisga?>solver.method
         self.deme = method.demes[index]
@@ -74,18 +55,17 @@ cdef class Runner:
     def __dealloc__(self):
         free(self._log)
 
-    def halt(self):
-        """From any thread: stop at the next point."""
-        self._halted = True
-
     def run(self, int64_t generations):
-        """Stops short at the solver's deadline."""
+        with nogil:
+            self.advance(generations)
+
+    cdef int advance(self, int64_t generations) except -1 nogil:
         self._best = self._solver.gate.ledger.best
         self._signals_due = coarse_clock() + SIGNAL_SECONDS
-        with nogil:
-            for _ in range(generations):
-                if not self._generation():
-                    break
+        for _ in range(generations):
+            if not self._generation():
+                break
+        return 0
 
     def take_report(self):
         """Since the last report: ``(evaluated, failed, feasible, log of improvements)``."""
@@ -125,7 +105,7 @@ cdef class Runner:
             self._signals_due = now + SIGNAL_SECONDS
             with gil:
                 PyErr_CheckSignals()
-        return not self._halted and (deadline == INFINITY or clock() < deadline)
+        return not self.halted and (deadline == INFINITY or clock() < deadline)
 
     cdef int _note(self, const Batch* points, Py_ssize_t i) except -1 nogil:
         cdef Py_ssize_t n_outputs = 1 + self._model.structure.m

@@ -223,3 +223,16 @@ cdef class Raising(PointModel):
     cdef int evaluate(self, const double* x, double* f, double* g, double* h) except -1 nogil:
         with gil:
             raise ZeroDivisionError("from Cython")
+
+
+cdef class Watched(PointModel):
+    cdef object watch
+
+    def __init__(self, watch):
+        self.watch = watch
+
+    cdef int evaluate(self, const double* x, double* f, double* g, double* h) except -1 nogil:
+        f[0] = x[0]
+        with gil:
+            self.watch()
+        return 0
