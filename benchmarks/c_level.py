@@ -85,7 +85,7 @@ def main(folder):
     models = c_problems(folder, g06.bounds)
     own = models["g06"]
 
-    # A process for each, as a user has: a call that has had several targets is slower to predict.
+    # A process for each, as a user has: models that take turns in one process are called less steadily.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         for label, problem in models.items():
             built_in, seconds = pool.submit(
