@@ -6,7 +6,9 @@ import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from typing import Any
 
+from markdown_tables import print_table
 from two_cores import beside_a_process
 
 import tcell_ext as tc
@@ -27,38 +29,42 @@ def solving(name: str, workers: int) -> Callable[[], tc.Result]:
     )
 
 
-def timed(job: Callable[[], object]) -> float:
+def timed(job: Callable[[], Any]) -> tuple[float, Any]:
     began = time.perf_counter()
-    job()
-    return time.perf_counter() - began
+    result = job()
+    return time.perf_counter() - began, result
+
+
+def time_round(name: str, pool: ProcessPoolExecutor) -> tuple[float, float, float]:
+    """On one thread, on two, and twice at once in separate processes."""
+    serial = solving(name, 1)
+    (one, expected), (two, result) = timed(serial), timed(solving(name, 2))
+    if result.to_dict() != expected.to_dict():
+        raise SystemExit(f"threads changed the result on {name}")
+    apart, _ = timed(beside_a_process(serial, pool))
+    return one, two, apart
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=9, help="the fastest counts")
     repeats = parser.parse_args().repeats
-    for name in EVALUATIONS:
-        if solving(name, 1)().to_dict() != solving(name, 2)().to_dict():
-            raise SystemExit(f"threads changed the result on {name}")
-    rounds = {name: [] for name in EVALUATIONS}
     with ProcessPoolExecutor(1) as pool:
-        for _ in range(repeats):  # in turns, or one busy second could take all of a problem's repeats
-            for name, times in rounds.items():
-                serial = solving(name, 1)
-                times.append(
-                    [timed(job) for job in (serial, solving(name, 2), beside_a_process(serial, pool))]
-                )
+        # In turns, or one busy second could take all of a problem's repeats.
+        rounds = [{name: time_round(name, pool) for name in EVALUATIONS} for _ in range(repeats)]
 
-    print(
-        "| Problem | One thread, ms | Two threads, ms | Speed-up | The machine's |\n|---|---:|---:|---:|---:|"
+    rows, speed_ups = [], []
+    for name in EVALUATIONS:
+        one, two, apart = map(min, zip(*(times[name] for times in rounds), strict=True))
+        ours, machines = one / two, 2 * one / apart
+        speed_ups.append((ours, machines))
+        rows.append([name, f"{1e3 * one:.1f}", f"{1e3 * two:.1f}", f"{ours:.2f}", f"{machines:.2f}"])
+    means = [f"{statistics.geometric_mean(column):.2f}" for column in zip(*speed_ups, strict=True)]
+    print_table(
+        f"Two demes, the fastest of {repeats} runs",
+        ["Problem", "One thread, ms", "Two threads, ms", "Speed-up", "The machine's"],
+        [*rows, ["Geometric mean", "", "", *means]],
     )
-    speed_ups = []
-    for name, times in rounds.items():
-        one, two, apart = map(min, zip(*times, strict=True))
-        speed_ups.append((one / two, 2 * one / apart))
-        print(f"| {name} | {1e3 * one:.1f} | {1e3 * two:.1f} | {one / two:.2f} | {2 * one / apart:.2f} |")
-    ours, machines = map(statistics.geometric_mean, zip(*speed_ups, strict=True))
-    print(f"| Geometric mean | | | {ours:.2f} | {machines:.2f} |")
 
 
 if __name__ == "__main__":
