@@ -249,7 +249,7 @@ def test_ctrl_c_does_not_wait_for_a_slow_models_batch(library, first_slow_call, 
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 5, 300])
-@pytest.mark.parametrize(("n_ineq", "n_eq"), [(0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (300, 0)])
+@pytest.mark.parametrize(("n_ineq", "n_eq"), [(0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (2, 3), (300, 0)])
 def test_outputs_land_at_their_own_point_for_any_sizes(library, n, n_ineq, n_eq):
     problem = tc.Problem(
         library.multiples, [(0, 1)] * n, n_ineq, n_eq, data=np.array([n, n_ineq, n_eq], float)
