@@ -30,6 +30,7 @@ cdef class Gate:
     cdef int admit(self, Batch* batch) except -1 nogil
     cdef int record(self, Py_ssize_t first, Py_ssize_t count) except -1 nogil
     cdef void release(self) noexcept nogil
+    cdef void count_relaxed(self, double tolerance) noexcept nogil
     cdef bint exhausted(self) noexcept nogil
     cdef void _stage(self) noexcept nogil
     cdef int _screen(self) except -1 nogil

@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, NAN, fabs, isnan
 from tcell_ext._core.arrays cimport as_matrix, data_of
 from tcell_ext._core.batch cimport allocate_batch, batch_view, copy_outputs, copy_strided
 from tcell_ext._core.gate_kernels cimport judge
-from tcell_ext._core.ordering cimport SKIPPED
+from tcell_ext._core.ordering cimport FEASIBLE, INFEASIBLE, SKIPPED
 from tcell_ext._core.structure cimport CHEAP
 from tcell_ext._numerics.platform cimport has_avx2
 
@@ -107,6 +107,19 @@ cdef class Gate:
                 self.memo.recall(self._entry[i], self._admitted, i)
         if self._admitted.jacobian != NULL:
             self._hand_back_derivatives()
+
+    cdef void count_relaxed(self, double tolerance) noexcept nogil:
+        """Count as feasible the recorded points that only this wider tolerance on the equalities admits."""
+        cdef Py_ssize_t i
+        cdef double violation
+        cdef unsigned char tier
+        for i in range(self.pending.size):
+            if self.pending.tier[i] == INFEASIBLE:
+                judge(
+                    self.pending.f + i, self.pending.stride, 1, self._task.structure.n_ineq,
+                    self._task.structure.n_eq, tolerance, &violation, &tier,
+                )
+                self.ledger.nfeasible += tier == FEASIBLE
 
     cdef void _hand_back(self, Py_ssize_t k) noexcept nogil:
         cdef Py_ssize_t i = self._origin[k]

@@ -10,7 +10,8 @@ from tcell_ext._core.structure cimport Structure
 @cython.final
 cdef class Ledger:
     # Counts every evaluation and keeps the best point. Results are read from here, never from a method.
-    cdef readonly int64_t nfev, nfail, nfeasible, njev, ncheap, nskipped
+    cdef readonly int64_t nfev, nfail, njev, ncheap, nskipped
+    cdef readonly int64_t nfeasible      # with those of `Gate.count_relaxed`
     cdef readonly bint has_best
     cdef readonly bint reached_target    # then the best point stays the first that reached it
     cdef Score best

@@ -32,6 +32,8 @@ cdef class Method:
     # pointed at other storage of the same layout, to save a copy.
     cdef void propose(self) noexcept nogil
     cdef void absorb(self) noexcept nogil
+    # The tolerance on equalities, at least `eq_tol`, by which `absorb` is about to judge the evaluated batch.
+    cdef double working_tolerance(self) noexcept nogil
     # Take note of an evaluated point that the method did not propose, such as the start. Never called
     # between `propose` and `absorb`.
     cdef void adopt(self, const Batch* points, Py_ssize_t i) noexcept nogil

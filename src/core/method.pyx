@@ -31,6 +31,9 @@ cdef class Method:
     cdef void absorb(self) noexcept nogil:
         pass
 
+    cdef double working_tolerance(self) noexcept nogil:
+        return self.task.eq_tol
+
     cdef void adopt(self, const Batch* points, Py_ssize_t i) noexcept nogil:
         pass
 

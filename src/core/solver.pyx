@@ -125,6 +125,9 @@ cdef class Solver:
             for i in range(self._own.size):
                 self.method.adopt(&self._own, i)
         else:
+            # The papers pay for the objective of each point that their method takes for feasible.
+            if self._max_feasible < self._max_evals and self.task.structure.n_eq:
+                self.gate.count_relaxed(self.method.working_tolerance())
             self.method.absorb()
         self._proposed, self._admitted = NULL, False
 

@@ -190,6 +190,9 @@ cdef class Tracker(Method):
         self.inner.absorb()
         self.count_iterations()
 
+    cdef double working_tolerance(self) noexcept nogil:
+        return self.task.eq_tol if self.checking else self.inner.working_tolerance()
+
     cdef void adopt(self, const Batch* points, Py_ssize_t i) noexcept nogil:
         if self.sentinels is not None:
             self.sentinels.consider(points, i)

@@ -97,10 +97,13 @@ cdef class Smes(Method):
         for i in range(self.parents.points.size):
             self.pool.put(self.n_children + i, &self.parents.points, i, NULL)
         if self.task.structure.n_eq and self.tolerance > self.task.eq_tol:
-            self.tolerance = max(self.tolerance / self.tolerance_decay, self.task.eq_tol)
+            self.tolerance = self.working_tolerance()
             rejudge(&self.pool.points, self.task.structure, self.tolerance)
         self.select()
         self.iterations += 1
+
+    cdef double working_tolerance(self) noexcept nogil:
+        return max(self.tolerance / self.tolerance_decay if self.breeding else 0, self.task.eq_tol)
 
     cdef void select(self) noexcept nogil:
         """Each place goes to the best one left, or now and then to the best infeasible parent or child."""

@@ -27,7 +27,7 @@ cdef class Cycle(Method):
     cdef uint64_t* levels                  # the genes of `batch`, with its stride
     cdef Py_ssize_t virgin_cells
     cdef Py_ssize_t feasible_quota, infeasible_quota    # effectors that virgin cells replace
-    cdef Stage _stage
+    cdef Stage stage
     cdef Py_ssize_t _repeats               # completed in this stage
     cdef Py_ssize_t _effector_repeats, _memory_repeats, _memory_quota
     cdef double _step_scale

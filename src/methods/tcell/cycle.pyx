@@ -55,12 +55,12 @@ cdef class Cycle(Method):
         self._keys = <RankKey*>self.arena.take(2 * self.capacity, sizeof(RankKey))
 
     cdef void propose(self) noexcept nogil:
-        if self._stage == VIRGIN:
+        if self.stage == VIRGIN:
             self._draw_virgin_cells()
-        elif self._stage == INFEASIBLE_EFFECTORS:
+        elif self.stage == INFEASIBLE_EFFECTORS:
             self.infeasible.draw_lone_targets(&self.wide_rng)
             self.mutate(self.infeasible)
-        elif self._stage == FEASIBLE_EFFECTORS:
+        elif self.stage == FEASIBLE_EFFECTORS:
             self.mutate(self.feasible)
         else:
             self.lay_out(self.memory.points.size, self.memory.points.stride)
@@ -70,23 +70,23 @@ cdef class Cycle(Method):
             )
 
     cdef void absorb(self) noexcept nogil:
-        if self._stage == VIRGIN:
+        if self.stage == VIRGIN:
             self.recruit()
-            self._stage = INFEASIBLE_EFFECTORS if self.infeasible.cells.points.size else FEASIBLE_EFFECTORS
-        elif self._stage == INFEASIBLE_EFFECTORS:
+            self.stage = INFEASIBLE_EFFECTORS if self.infeasible.cells.points.size else FEASIBLE_EFFECTORS
+        elif self.stage == INFEASIBLE_EFFECTORS:
             self.select(self.infeasible)
             if self.feasible.cells.points.size:
-                self._stage = FEASIBLE_EFFECTORS
+                self.stage = FEASIBLE_EFFECTORS
             else:
                 self._end_effector_stage()
-        elif self._stage == FEASIBLE_EFFECTORS:
+        elif self.stage == FEASIBLE_EFFECTORS:
             self.select(self.feasible)
             self._end_effector_stage()
         else:
             self._select_memory()
             self._repeats += 1
             if self._repeats == self._memory_repeats:
-                self._stage, self._repeats = VIRGIN, 0
+                self.stage, self._repeats = VIRGIN, 0
                 self.iterations += 1
                 self.end_iteration()
 
@@ -182,9 +182,9 @@ cdef class Cycle(Method):
     cdef void _end_effector_stage(self) noexcept nogil:
         self._repeats += 1
         if self._repeats < self._effector_repeats:
-            self._stage = INFEASIBLE_EFFECTORS if self.infeasible.cells.points.size else FEASIBLE_EFFECTORS
+            self.stage = INFEASIBLE_EFFECTORS if self.infeasible.cells.points.size else FEASIBLE_EFFECTORS
         else:
-            self._stage, self._repeats = MEMORY, 0
+            self.stage, self._repeats = MEMORY, 0
             self._memorise()
 
     cdef void gather(self, Effectors half, const Py_ssize_t* chosen, Py_ssize_t count) noexcept nogil:

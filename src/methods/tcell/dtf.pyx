@@ -10,7 +10,7 @@ from tcell_ext._core.batch cimport Batch
 from tcell_ext._core.method cimport Task
 from tcell_ext._core.ordering cimport INFEASIBLE
 from tcell_ext._core.structure cimport Structure
-from tcell_ext._methods.tcell.cycle cimport Cycle
+from tcell_ext._methods.tcell.cycle cimport MEMORY, VIRGIN, Cycle
 from tcell_ext._methods.tcell.effectors cimport Effectors
 from tcell_ext._methods.tcell.kernels cimport RATE_DIGITS, STREAMS, Brood, flip_at_own_rates, padded
 from tcell_ext._methods.tcell.tolerance cimport rejudge
@@ -37,24 +37,27 @@ cdef class DynamicTolerance(Cycle):
         if self.task.structure.n_eq == 0:
             Cycle.recruit(self)
             return
-        self._relax(1, self._virgin_fallback)
+        rejudge(&self.batch, self.task.structure, self.working_tolerance())
         Cycle.recruit(self)
 
         self.lay_out(0, self.capacity)
         self.gather(self.feasible, NULL, self.feasible.cells.points.size)
         self.gather(self.infeasible, NULL, self.infeasible.cells.points.size)
-        self.feasible.tolerance = self.infeasible.tolerance = self._relax(3, self._effector_fallback)
+        self.feasible.tolerance = self.infeasible.tolerance = self._factor(3, self._effector_fallback)
+        rejudge(&self.batch, self.task.structure, self.feasible.tolerance)
         self.feasible.clear()
         self.infeasible.clear()
         self.enlist(self.feasible.cells.capacity, self.infeasible.cells.capacity)
 
-    cdef double _relax(self, double divisor, double fallback) noexcept nogil:
-        """Section 4.1: judge `batch` by its own dynamic tolerance factor, and return that."""
+    cdef double working_tolerance(self) noexcept nogil:
+        if self.stage == VIRGIN:
+            return self._factor(1, self._virgin_fallback)
+        return self.task.eq_tol if self.stage == MEMORY else self.feasible.tolerance
+
+    cdef double _factor(self, double divisor, double fallback) noexcept nogil:
+        """Section 4.1: the dynamic tolerance factor of `batch`."""
         cdef double factor = mean_violation(&self.batch, self.task.structure) / divisor
-        if factor < self.task.eq_tol:
-            factor = max(fallback, self.task.eq_tol)
-        rejudge(&self.batch, self.task.structure, factor)
-        return factor
+        return max(fallback, self.task.eq_tol) if factor < self.task.eq_tol else factor
 
     cdef void mutate(self, Effectors parents) noexcept nogil:
         """Section 4.3: the most violated constraint's variables, or for a feasible cell all of them."""

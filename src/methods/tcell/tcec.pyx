@@ -101,6 +101,9 @@ cdef class EpsilonTCell(Method):
                 self._stage, self._repeats = EFFECTORS, 0
                 self.iterations += 1
 
+    cdef double working_tolerance(self) noexcept nogil:
+        return self.epsilon if self._stage == EFFECTORS else self.task.eq_tol
+
     cdef void adopt(self, const Batch* points, Py_ssize_t i) noexcept nogil:
         if self._stage == VIRGIN:
             self._effectors.offer(points, i, NULL)
